@@ -9,6 +9,7 @@ import pytest
 import stress
 
 import ssgpaper as ssg
+from ssgpaper._model.loss import tails_at
 from ssgpaper._solvers import clock
 from ssgpaper._solvers.closed_form import demand, sampled
 from ssgpaper._solvers.core import value_at_risk
@@ -23,6 +24,7 @@ HOSTILE = {
     "sharp": (GAME, ssg.Quantal(30)),
     "flat": (GAME, ssg.Quantal(0)),
     "repeated losses": (ssg.Game(**np.sign(PAYOFFS) * np.ceil(abs(PAYOFFS)), resources=150), HUMAN),
+    "losses in cents": (ssg.Game(**PAYOFFS.round(2), resources=150), HUMAN),
     "spare guards": (GAME.replace(resources=1400), HUMAN),
     "one guard": (GAME.replace(resources=1), ssg.Quantal(2)),
     "misleading sample": (
@@ -97,12 +99,13 @@ def test_they_stop_at_any_moment_with_a_true_bound(monkeypatch, objective):
 
 
 def test_a_large_game_takes_few_passes_over_its_targets(monkeypatch):
-    game, sizes, cover = ssg.random_game(60_000, 6_000, seed=1), [], demand._cover
+    game, sizes, cover = ssg.random_game(60_000, 6_000, seed=1), [], demand.cover
     monkeypatch.setattr(ratio, "BLOCK", len(game))
-    monkeypatch.setattr(
-        demand, "_cover", lambda terms, *rest: sizes.append(len(terms.k)) or cover(terms, *rest)
-    )
-    for objective, most in ((ssg.Mean(), 3), (ssg.VaR(0.05), 30), (ssg.CVaR(0.05), 70)):
+    for module in (demand, sampled):
+        monkeypatch.setattr(
+            module, "cover", lambda terms, *rest: sizes.append(len(terms.k)) or cover(terms, *rest)
+        )
+    for objective, most in ((ssg.Mean(), 3), (ssg.VaR(0.05), 20), (ssg.CVaR(0.05), 40)):
         sizes.clear()
         assert ssg.solve(game, HUMAN, objective).status == "optimal"
         assert 0 < sum(size > 3_000 for size in sizes) <= most
@@ -118,8 +121,42 @@ def test_the_demand_is_the_least_on_a_grid_for_weights_of_any_sign(log_price):
     def cost(x):
         return np.exp(odds.log_beta - odds.gamma * x) * (a + (b - a) * x) + np.exp(log_price) * x
 
-    for x, _ in (demand.demand_at(odds, weights, log_price), demand.Demand(odds, weights).at(log_price)):
+    part = sampled._respond(ratio.Ratio(ssg.Mean(), weights.values, odds), slice(0, 400), 0, log_price)
+    shortlisted = np.bincount(part.targets, part.coverage, 400)
+    for x in (shortlisted, demand.Demand(odds, weights).at(log_price)[0]):
         assert (cost(x) <= cost(grid).min(axis=0) + 1e-11).all()
+    spent, _, terms, *_ = part.sums
+    assert terms + np.exp(log_price) * spent == pytest.approx(cost(shortlisted).sum())
+
+
+def test_the_tails_on_a_grid_are_those_of_their_definition():
+    rng, grid = np.random.default_rng(0), np.linspace(-0.5, 0.5, 21)
+    loss = ssg.LossDistribution(rng.normal(3, 2, 200), rng.dirichlet(np.ones(200)))
+    rises = (loss.values - 4) / 2 - grid[:, None]
+    tails, excesses = tails_at(loss, 4, 2, grid)
+    assert tails == pytest.approx((rises >= 0) @ loss.probabilities)
+    assert excesses == pytest.approx(np.maximum(rises, 0) @ loss.probabilities)
+
+
+@pytest.mark.parametrize("share", [1e-7, 1e-5, 1e-3, 0.99, 0.9999, 1, 1.0001, 1.01])
+def test_they_agree_under_a_limit_that_barely_holds_or_barely_binds(monkeypatch, share):
+    tail = ssg.TailProbability(4)
+    free, safest = (tail(ssg.solve(GAME, HUMAN, each).loss) for each in (ssg.Mean(), tail))
+    limit = ssg.AtMost(tail, safest + share * (free - safest))
+    plan, _ = both_ways(monkeypatch, GAME, HUMAN, ssg.Mean(), limits=[limit])
+    assert brute.breach(GAME, 0.76, limit, plan.coverage[None]) <= 1e-6
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(1e-100, 0), (1e90, 0), (1e-3, 1e3)])
+def test_the_ladder_does_not_depend_on_the_unit_of_the_losses(monkeypatch, unit, origin):
+    as_if_large(monkeypatch)
+    moved = GAME.replace(
+        defender_reward=unit * GAME.defender_reward - origin,
+        defender_penalty=unit * GAME.defender_penalty - origin,
+    )
+    plan, usual = (ssg.solve(game, HUMAN, ssg.CVaR(0.05)) for game in (moved, GAME))
+    assert plan.status == "optimal" and plan.subproblems < 2 * usual.subproblems
+    assert (plan.value - origin) / unit == pytest.approx(usual.value, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(5))

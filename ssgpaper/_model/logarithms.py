@@ -1,6 +1,5 @@
 """Arithmetic on logarithms, for weights that would overflow or vanish."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -30,8 +29,3 @@ def log_shares(logs: Array) -> Array:
     """The logarithms of weights, rescaled so that the weights add up to 1."""
     logs = logs - logs.max()
     return logs - np.log(np.exp(logs).sum())
-
-
-def log_difference(larger: float, smaller: float) -> float:
-    """ln(exp(larger) - exp(smaller)), with minus infinity for a difference of zero or below."""
-    return larger + math.log(-math.expm1(smaller - larger)) if larger > smaller else -math.inf

@@ -128,3 +128,14 @@ def possible_outcomes(loss: LossDistribution) -> tuple[Array, Array]:
     """The losses that can occur, unsorted, with the logarithms of their probabilities."""
     log_chances = loss._log_chances()
     return loss._outcomes[log_chances > -np.inf], log_chances[log_chances > -np.inf]
+
+
+def tails_at(loss: LossDistribution, origin: float, unit: float, grid: Array) -> tuple[Array, Array]:
+    """P[z >= t] and E[(z - t)+] at each t of an even `grid`, for z = (loss - origin) / unit. No sorting."""
+    above = np.flatnonzero(loss._outcomes - origin >= unit * grid[0])
+    rises, chances = (loss._outcomes[above] - origin) / unit - grid[0], loss._chances[above]
+    cells = np.minimum(rises / (grid[1] - grid[0]), len(grid) - 1).astype(int)
+    tails, sums = (
+        np.bincount(cells, each, len(grid))[::-1].cumsum()[::-1] for each in (chances, chances * rises)
+    )
+    return tails, sums - (grid - grid[0]) * tails

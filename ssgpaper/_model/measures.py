@@ -150,6 +150,9 @@ class TailProbability(Expectation):
     def from_mean(self, mean: Any) -> Any:
         return np.minimum(mean, 1.0)
 
+    def extremes(self, losses: Losses) -> tuple[float, float]:
+        return float(losses.least >= self.threshold), float(losses.most >= self.threshold)
+
     def scale(self, figure: float, losses: Losses) -> float:
         return float(scale_of(figure, 1.0, TYPICAL_PROBABILITY))
 

@@ -14,7 +14,7 @@ from .._model.measures import Expectation
 from .._model.population import Population
 from .._model.responders import Responder
 from .._model.tolerances import GAP_CLOSED_FORM, GAP_CONVEX, GAP_NONCONVEX, RULE_SLACK
-from .closed_form.one_limit import within_cap
+from .closed_form.one_limit import under_cap
 from .closed_form.sampled import Sampled
 from .core.incumbent import Incumbent
 from .core.problem import Cap, Family, Problem
@@ -23,6 +23,8 @@ from .response.search import Response
 
 if TYPE_CHECKING:
     from .columns.branching import Columns
+
+_CLEARLY = 0.02  # of a cap's scale: if a rough plan breaks it by this much, the best plan breaks it too
 
 
 def available_methods() -> tuple[str, ...]:
@@ -91,20 +93,25 @@ class Auto(Family):
         )
         plain = not (self.problem.game.rules or self.problem.orders)
 
-        def breaks(coverage: Array) -> Cap | None:
-            return next(
-                (cap for cap, risk in zip(caps, risks, strict=True) if risk(coverage) > cap.accept), None
-            )
+        def breaks(x: Array | None, share: float = 0) -> Cap | None:
+            for cap, risk in zip(caps, risks, strict=True):
+                if x is not None and risk(x) > cap.accept + share * self.problem.scale(cap.measure, cap.most):
+                    return cap
+            return None
 
         # The budget set holds every feasible coverage, so its bounds are valid under any rules and caps.
         relaxed = Incumbent(
             ratio, best.gap, best.clock, best.cutoff, best.enough if plain and not caps else -math.inf
         )
-        self._budget.minimise(ratio, relaxed)
+        self._budget.minimise(ratio, relaxed, rough=bool(caps))
+        if not (cap := breaks(relaxed.coverage, _CLEARLY)):
+            if not relaxed.done:
+                self._budget.minimise(ratio, relaxed)
+            cap = breaks(relaxed.coverage)
         if (near := relaxed.coverage) is None:
             return best.prove(relaxed.bound)
-        if (cap := breaks(near)) and relaxed.bound < best.wanted:
-            risk = risks[caps.index(cap)]
+        if cap and relaxed.bound < best.wanted:
+            free, risk = relaxed, risks[caps.index(cap)]
             relaxed = Incumbent(
                 lambda x: ratio(x) if risk(x) <= cap.accept else math.inf,
                 best.gap,
@@ -112,7 +119,7 @@ class Auto(Family):
                 best.cutoff,
                 bound=relaxed.bound,
             )
-            within_cap(self._budget, ratio, risk, cap, near, relaxed)
+            under_cap(self._budget, ratio, risk, cap, free, relaxed)
             near = near if relaxed.coverage is None else relaxed.coverage
         if plain:
             best.offer(near, math.inf if breaks(near) else relaxed.value)

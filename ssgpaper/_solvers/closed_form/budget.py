@@ -14,7 +14,7 @@ import numpy as np
 from ..._model.checks import Array
 from ..._model.tolerances import NEGLIGIBLE, ROUNDING, TINY
 from ..core.incumbent import Incumbent
-from ..quantal.ratio import Odds, Ratio, Weights, blocks, times_exp
+from ..quantal.ratio import Ratio, blocks, times_exp
 from .demand import Demand
 
 _MOST_LEVELS = 500
@@ -27,6 +27,14 @@ class _Trial(NamedTuple):
     log_price: float
     overspend: float
     plan: Array
+
+
+def proves(excess: float, size: float, paid: float) -> bool:
+    """Whether the demand's terms, with what is `paid` for overspending, add up to 0 or more.
+
+    A sharp attacker can hide a real gain within the rounding of terms of this `size`, so they must clear it.
+    """
+    return excess + paid >= ROUNDING / 5 * (abs(paid) + size) + TINY
 
 
 class Budget:
@@ -70,18 +78,11 @@ class Budget:
         for trial in self._trials(Demand(ratio.odds, weights)):
             if best.offer(trial.plan) < level or best.clock.expired:
                 return True
-            if self._surplus(ratio.odds, weights, trial.demand, trial.log_price, trial.overspend)[1]:
+            excess, size, log_total = ratio.odds.means(trial.demand, weights)[0]
+            if proves(excess, size, float(times_exp(trial.overspend, trial.log_price - log_total))):
                 best.prove(level)
                 return True
         return False
-
-    @staticmethod
-    def _surplus(odds: Odds, weights: Weights, x: Array, log_price: float, over: float) -> tuple[float, bool]:
-        """The mean weight of the demand `x` plus the cost of what is `over` the budget. Is that a proof?"""
-        excess, magnitude, log_total = odds.mean(weights, x)
-        paid = float(times_exp(over, log_price - log_total))
-        # A sharp attacker can hide a real gain within the rounding, so the proof must clear it.
-        return excess + paid, excess + paid >= ROUNDING / 5 * (abs(paid) + magnitude) + TINY
 
     def _trials(self, demand: Demand) -> Iterator[_Trial]:
         """Prices ever closer to the one that spends the budget, by Newton's method within a bracket."""

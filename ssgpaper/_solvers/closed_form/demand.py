@@ -35,23 +35,12 @@ class Demand:
         plan, slopes = np.zeros(self._count), np.zeros(self._count)
         for block, terms, log_gain in self._blocks:
             active = np.flatnonzero(log_gain > log_price)
-            plan[block][active], slopes[block][active] = _cover(terms, active, log_price)
+            plan[block][active], slopes[block][active] = cover(terms, active, log_price)
         return plan, slopes
 
 
-def demand_at(odds: Odds, weights: Weights, log_price: float) -> tuple[Array, Array]:
-    """`Demand.at` for a single price, where the terms of the targets that stay open are never needed."""
-    plan, slopes = np.zeros(len(odds)), np.zeros(len(odds))
-    for block in blocks(len(odds)):
-        own, (b, a, log_size) = odds[block], weights[block].aligned()
-        price = np.exp(np.minimum(log_price - log_size - own.log_beta, 2 * LOG_HUGE))
-        # A coverage of x gains at most beta x times the left side.
-        active = block.start + np.flatnonzero(own.gamma * a + np.maximum(a - b, 0) > price)
-        plan[active], slopes[active] = _cover(Terms(odds[active], weights[active]), slice(None), log_price)
-    return plan, slopes
-
-
-def _cover(terms: Terms, active: np.ndarray | slice, log_price: float) -> tuple[Array, Array]:
+def cover(terms: Terms, active: np.ndarray | slice, log_price: float) -> tuple[Array, Array]:
+    """The demand of the `active` targets, and its slopes."""
     k, gamma = terms.k[active], terms.gamma[active]
     own = np.maximum(log_price - terms.log_beta_d[active], -np.exp(LOG_HUGE))
     exponent, u = best_exponent(k, own)

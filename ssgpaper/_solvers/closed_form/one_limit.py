@@ -15,8 +15,8 @@ from ..._model.measures import Mean
 from ..._model.tolerances import GAP_CLOSED_FORM, LOG_HUGE
 from ..core.incumbent import Gap, Incumbent
 from ..core.problem import Cap
-from ..quantal.ratio import Odds, Ratio, times_exp
-from .budget import Budget
+from ..quantal.ratio import Odds, Ratio, Weights, blocks, times_exp
+from .sampled import Sampled
 
 _MOST_PRICES = 60
 
@@ -29,41 +29,49 @@ class _Side(NamedTuple):
     log_nu: float
 
 
-def within_cap(budget: Budget, ratio: Ratio, risk: Ratio, cap: Cap, free: Array, best: Incumbent) -> None:
-    """Minimise under `cap` on `risk`, given the best plan without it, which breaks it."""
-    odds, level = ratio.odds, ratio(free)
-    objective, limit, aim = ratio.excess(level), risk.excess(cap.most), risk.excess(cap.aim)
-    f, g = (each.values * np.exp(np.minimum(each.log_sizes, LOG_HUGE)) for each in (objective, limit))
+def under_cap(budget: Sampled, ratio: Ratio, risk: Ratio, cap: Cap, free: Incumbent, best: Incumbent) -> None:
+    """Minimise under `cap` on `risk`, given the plan that is best `free` of it, which breaks it."""
+    odds, level = ratio.odds, free.value
+    objective, aim = ratio.excess(level), risk.excess(cap.aim)
+    f, g = _plain(objective), _plain(risk.excess(cap.most))
+    both = np.empty_like(f)  # used again at each price: in a large game, fresh memory costs more than the sum
 
     def side(coverage: Array | None, log_nu: float) -> _Side:
         assert coverage is not None
-        broken = odds.mean(aim, coverage)
-        return _Side(coverage, odds.mean(objective, coverage).weight, broken.weight, broken.log_total, log_nu)
+        own, broken = odds.means(coverage, objective, aim)
+        mean = 0 if coverage is free.coverage else own.weight
+        return _Side(coverage, mean, broken.weight, broken.log_total, log_nu)
 
-    over, well_inside = side(free, -math.inf), cap.aim - (risk(free) - cap.aim) / 2
+    over = side(free.coverage, -math.inf)
+    well_inside = cap.aim - (risk.shifted(cap.aim, over.g) - cap.aim) / 2
     least_gap = (cap.accept - cap.most) / 4
     safest = Incumbent(risk, lambda value: max(least_gap, (cap.most - value) / 100), best.clock)
     safest.cutoff, safest.enough = cap.accept, well_inside
-    budget.minimise(risk, safest)
+    budget.minimise(risk, safest, rough=True)
+    if safest.value > cap.aim and not safest.done:
+        budget.minimise(risk, safest)
     if best.offer(safest.coverage) == math.inf and safest.bound > cap.most:
         return best.prove(math.inf)
     under, stride = side(safest.coverage, math.inf), 1.0
     # A cap may leave almost no room, as when ties are broken. Kelley's steps are then far too short.
-    room, new = -under.g, over._replace(log_nu=_slope(over, under) - math.log(2))
+    room, tried = -under.g, [over._replace(log_nu=_slope(over, under) - math.log(2))]
     tight, stuck = 0 < room < over.g / 1000, False
     for attempt in range(_MOST_PRICES if safest.value <= cap.accept else 0):
-        log_nu = _near_safest(new, room, attempt) if tight and attempt < 3 else math.nan
-        if not over.log_nu < log_nu < min(under.log_nu, LOG_HUGE):
+        log_nu = _near_safest(tried, room) if tight and attempt < 6 and not stuck else math.nan
+        if attempt > 2 or not _between(over, log_nu, under):
             best.offer(_mix(odds, over, under))
+        if not _between(over, log_nu, under):
             log_nu = _slope(over, under) if stuck else _next_price(over, under, stride, attempt)
-        if best.done or not over.log_nu < log_nu < min(under.log_nu, LOG_HUGE):
+        if best.done or not _between(over, log_nu, under):
             return
-        priced = Ratio(Mean(), f + times_exp(g, log_nu), odds)
+        np.add(f, np.multiply(g, math.exp(log_nu), out=both), out=both)
+        priced = Ratio(Mean(), np.minimum(both, math.exp(LOG_HUGE), out=both), odds)
         gap = min(best.gap(level), best.gap(best.value)) / 4  # the answer lies between the two
         found = Incumbent(priced, _gap_above(gap), best.clock)
-        budget.minimise(priced, found)
+        budget.minimise(priced, found, rough=tight and attempt < 2)
         best.prove(ratio.shifted(level, found.bound))
         new, stride = side(found.coverage, log_nu), 2 * stride
+        tried, room = [*tried[-2:], new], room if new.g > -room else -1.1 * new.g
         own, *others = (each.f + times_exp(each.g, log_nu) for each in (new, over, under))
         if not (stuck := own >= min(others)):
             over, under = (new, under) if new.g > max(under.g, 0) else (over, new)
@@ -71,13 +79,24 @@ def within_cap(budget: Budget, ratio: Ratio, risk: Ratio, cap: Cap, free: Array,
             return  # no price does better, as happens where another limit binds or xi is not monotone
 
 
+def _plain(weights: Weights) -> Array:
+    values, log_sizes = weights.values, weights.log_sizes
+    return values * np.exp(np.minimum(log_sizes, LOG_HUGE)) if np.any(log_sizes) else values
+
+
+def _between(over: _Side, log_nu: float, under: _Side) -> bool:
+    return over.log_nu < log_nu < min(under.log_nu, LOG_HUGE)
+
+
 def _gap_above(least: float) -> Gap:
     return lambda value: GAP_CLOSED_FORM * abs(value) + least
 
 
-def _near_safest(last: _Side, room: float, attempt: int) -> float:
-    """Near the safest plan, g + `room` falls like 1 / nu^2. The third step overshoots, to cross the cap."""
-    return last.log_nu + float(log(1 + last.g / room)) / 2 + (attempt == 2) * math.copysign(0.03, last.g)
+def _near_safest(tried: list[_Side], room: float) -> float:
+    """Near the safest plan, g + `room` falls like 1 / nu^2. So the secant is taken in logarithms."""
+    *_, old, new = [(each.log_nu, float(log(1 + each.g / room))) for each in (tried[0], *tried)]
+    slope = (new[1] - old[1]) / (new[0] - old[0]) if len(tried) > 2 and new[0] != old[0] else -2
+    return new[0] - new[1] / slope if slope < 0 else math.nan
 
 
 def _slope(over: _Side, under: _Side) -> float:
@@ -100,9 +119,11 @@ def _next_price(over: _Side, under: _Side, stride: float, attempt: int) -> float
 
 def _mix(odds: Odds, over: _Side, under: _Side) -> Array:
     """A plan whose attack is a mixture of the two plans' attacks, with a g of 0 or less."""
-    coverage = under.coverage.copy()
-    if under.g < 0 < over.g and len(moved := np.flatnonzero(over.coverage != coverage)):
-        shares = log_shares(np.log([-under.g, over.g]) - [over.log_total, under.log_total])
-        trials = np.column_stack([over.coverage[moved], coverage[moved]]).ravel()
-        coverage[moved] = odds[moved].merge(np.arange(len(trials)) // 2, trials, np.tile(shares, len(moved)))
+    if not under.g < 0 < over.g:
+        return under.coverage
+    coverage, moved = under.coverage.copy(), np.flatnonzero(over.coverage != under.coverage)
+    shares = log_shares(np.log([-under.g, over.g]) - [over.log_total, under.log_total])
+    for own in (moved[block] for block in blocks(len(moved))):
+        trials = np.column_stack([over.coverage[own], coverage[own]]).ravel()
+        coverage[own] = odds[own].merge(np.arange(len(trials)) // 2, trials, np.tile(shares, len(own)))
     return coverage

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 from ..._model.checks import Array
 from ..._model.loss import LossDistribution
 from ..._model.losses import Losses
-from ..._model.measures import Expectation, VaR
+from ..._model.measures import CVaR, Expectation, VaR
 from .problem import Cap, Problem
+from .ranges import Ranges
 
 Run = tuple[int, int]  # the places of its first and last threshold among the losses
 
@@ -50,10 +51,10 @@ class RunBound(Expectation):
         return least, max(most, self.pivot)
 
 
-class Thresholds:
+class Thresholds(Ranges[Run]):
     """The runs of thresholds, for branch and bound."""
 
-    def __init__(self, problem: Problem, measure: Any) -> None:
+    def __init__(self, problem: Problem, measure: CVaR) -> None:
         self._losses, self.epsilon = problem.losses.values, measure.epsilon
         self.whole = (0, len(self._losses) - 1)
         self.ladder: list[Run] = []  # if it is given, the first split
@@ -74,11 +75,7 @@ class Thresholds:
         return [(RunBound(low, (low + high) / 2 if centred else low, high, self.epsilon), [])]
 
     def tight_at(self, loss: LossDistribution) -> Expectation:
-        """An expectation that is never below the measure, and equals it for this loss."""
         return RunBound(start := VaR(self.epsilon)(loss), start, start, self.epsilon)
 
     def error(self, run: Run) -> float:
         return math.inf if run[0] < run[1] else 0.0
-
-    def informed(self, run: Run, coverage: Array | None) -> Run:
-        return run

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..._model.measures import CVaR
 from ..._model.plan import Step
 from .cvar import Thresholds
 from .incumbent import Incumbent
@@ -12,6 +13,7 @@ from .problem import Problem
 
 
 def each_threshold(problem: Problem, solve: Callable[..., Incumbent], best: Incumbent) -> list[Step]:
+    assert isinstance(problem.objective, CVaR)
     thresholds, losses, steps = Thresholds(problem, problem.objective), problem.losses.values, list[Step]()
     h, unsolved = losses.copy(), np.ones(len(losses), bool)  # at first, all that is known is h(t) >= t
 

@@ -1,7 +1,9 @@
 """CVaR among very many losses, where halving the runs would take two subproblems for each that counts.
 
-There h is nearly smooth. So find a local minimum, where the tail is epsilon, and cut the thresholds into runs
-that widen away from it. Their widths are guesses: a run that stays open is halved. Chapter: var_cvar.
+The plan that is best at t0 has its own curve g(t), ragged but known at every t. Planning anew at t gains
+about kappa (t - t0)^2 / 2 on it, which is smooth. That predicts h. The prediction leads to the least h, and
+cuts the thresholds into runs that widen away from it. It proves nothing: a run that stays open is halved.
+Chapter: var_cvar.
 """
 
 import math
@@ -11,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..._model.checks import Array
-from ..._model.loss import LossDistribution
+from ..._model.loss import tails_at
 from ..._model.measures import TailProbability
 from ..._model.plan import Step
 from .cvar import RunBound, Thresholds
@@ -19,7 +21,8 @@ from .incumbent import Incumbent
 from .problem import Problem
 from .value_at_risk import MOST_SECANTS, next_place
 
-_CAUTION = 0.85  # the share of its estimated width that a run gets
+_GRID = np.linspace(-0.05, 0.05, 4001)  # where the prediction is trusted: t - t0, in units of CVaR - t0
+_CAUTION = 0.85  # the share of its predicted rise that h is relied on for
 
 
 def descend(
@@ -27,38 +30,54 @@ def descend(
 ) -> list[Step]:
     """Offer the plan of a local minimum, and lay the ladder of `runs` around it."""
     losses, (low, high), epsilon = problem.losses.values, runs.whole, runs.epsilon
-    steps, tried, t = list[Step](), list[tuple[float, float]](), best.value
-    while high > low + 1 and len(tried) < MOST_SECANTS:
-        place, gap = next_place(losses, low, high, tried), best.gap(best.value)
+    steps, tried, values, t = list[Step](), list[tuple[float, float]](), dict[float, float](), best.value
+    place = next_place(losses, low, high, tried, epsilon)
+    while high > low + 1 and len(tried) < MOST_SECANTS and losses[place] not in values:
         t, move = float(losses[place]), abs(float(losses[place]) - t)
         found = solve(RunBound(t, t, t, epsilon), lambda _, move=move: move / 16)
         best.offer(found.coverage, found.value)  # the plan's CVaR is no higher
         if found.coverage is None or best.clock.expired:
-            return steps
-        loss, reach = problem.loss(found.coverage), best.value - t
-        tried.append((t, tail := TailProbability(t)(loss) / epsilon))
-        steps.append(Step(t, t, found.bound, best.value))
-        low, high = (place, high) if tail > 1 else (low, place)
-        if 0 < (tail - 1) ** 2 * reach < gap:  # the slope of h is 1 - tail, so little is left to gain
             break
-    if len(tried) > 1 and (near := _chance_within(loss, t, reach / 20)):
-        other, its_tail = min(tried[:-1], key=lambda each: abs(abs(each[0] - t) - reach / 5))
-        density, bend = near / epsilon / (reach / 10), (its_tail - tail) / (t - other)
-        rungs = np.minimum(t + _rungs(density, bend, gap, 2 * reach), min(best.value, losses[-1]))
-        cuts = np.unique([0, *losses.searchsorted(rungs), len(losses)]).tolist()
-        runs.ladder = [(start, end - 1) for start, end in pairwise(cuts)]
+        loss, unit = problem.loss(found.coverage), found.value - t
+        steps.append(Step(t, t, found.bound, best.value))
+        tried.append((t, tail := TailProbability(t)(loss)))
+        near = [(np.array(each) - t) / unit for each in values.items() if abs(each[0] - t) < _GRID[-1] * unit]
+        values[t] = found.value
+        if not near:
+            low, high = (place, high) if tail > epsilon else (low, place)
+            place = next_place(losses, low, high, tried, epsilon)
+            continue
+        tails, excesses = (each / epsilon for each in tails_at(loss, t, unit, _GRID))
+        g, density = _GRID + excesses, (tails[0] - tails[-1]) / (_GRID[-1] - _GRID[0])
+        kappa = max(2 * (np.interp(place, _GRID, g) - value) / place**2 for place, value in near)
+        bend = np.clip(density - kappa, density / 20, density)
+        h = g - (density - bend) * _GRID**2 / 2
+        place = min(int(losses.searchsorted(t + unit * _GRID[h.argmin()])), len(losses) - 1)
+        least, gap = (best.value - t) / unit, best.gap(best.value) / unit
+        settled = h.min() > least - gap / 3 or losses[place] in values or len(tried) == MOST_SECANTS
+        if settled and density > 0:
+            slack = _CAUTION * (h - min(least, h.min() + gap / 3) + gap)
+            rungs = t + unit * _rungs(slack, g, tails, math.sqrt(_CAUTION * bend / density / 2))
+            cuts = losses.searchsorted(np.minimum(rungs, min(best.value, losses[-1])))
+            ends = np.unique([0, *cuts, len(losses)]).tolist()
+            runs.ladder = [(start, end - 1) for start, end in pairwise(ends)]
+            break
     return steps
 
 
-def _chance_within(loss: LossDistribution, t: float, distance: float) -> float:
-    return loss.expectation(lambda each: (abs(each - t) < distance).astype(float))
+def _rungs(slack: Array, g: Array, tails: Array, share: float) -> Array:
+    """Where to cut. On the grid, each run is the widest whose bound loses no more than its `slack`.
 
-
-def _rungs(density: float, bend: float, gap: float, furthest: float) -> Array:
-    """A run of width w loses density w^2 / 4. At a distance d it may lose the gap plus bend d^2 / 2."""
-    narrowest = _CAUTION * math.sqrt(4 * gap / density)
-    share = _CAUTION * math.sqrt(2 * min(max(bend / density, 0.04), 0.6))  # w over d, at the run's middle
-    rungs = [narrowest / 2]
-    while 0 < rungs[-1] < furthest:
-        rungs.append(rungs[-1] + math.hypot(narrowest, rungs[-1] * share / (1 - share / 2)))
-    return np.outer([-1, 1], rungs).ravel()
+    Beyond the grid h is taken for a parabola, and a run reaches out by a `share` of its distance from t0.
+    """
+    places = [0]
+    while (reach := np.arange(1, (len(_GRID) + 1 - places[-1]) // 2)).size:
+        low, pivot, high = places[-1], places[-1] + reach, places[-1] + 2 * reach
+        lost = 2 * g[pivot] - g[low] - g[high] + (_GRID[pivot] - _GRID[low]) * (tails[low] - tails[high])
+        if (closed := lost <= slack[pivot]).all():
+            break
+        places.append(high[max(closed.argmin() - 1, 4 * (len(high) > 4))])
+    growth = (1 + share) / (1 - share)
+    below, above = _GRID[0], max(_GRID[places[-1]], _GRID[-1] / growth)
+    outer = [end * growth ** np.arange(1, 1 - math.log(abs(end), growth)) for end in (below, above)]
+    return np.concatenate([_GRID[places], *outer])

@@ -23,6 +23,7 @@ from .cvar_as_printed import each_threshold
 from .incumbent import Gap, Incumbent, best_first
 from .ladder import descend
 from .problem import Cap, Family, Problem
+from .ranges import Ranges
 from .spread import Means
 from .ties import prefer_reference, tied_caps
 from .value_at_risk import chance_cap, least_var, many_losses
@@ -66,7 +67,7 @@ class Reduction:
                 tied = self.incumbent(Mean(), [*caps, cap], self._gap(Mean()))
                 self.minimise(Mean(), [*caps, cap], tied)
                 if tied.coverage is not None:
-                    best.coverage, best.value = tied.coverage, best.score(tied.coverage)
+                    best.coverage = tied.coverage  # its value is the same, within the tolerance
                     break
         prefer_reference(problem, self.family, best, self.tolerance)
         return best
@@ -129,7 +130,7 @@ class Reduction:
                 best.offer(solve(ranges.tight_at(problem.loss(best.coverage))).coverage)
 
     def _branch(
-        self, measure: Measure, caps: Sequence[Cap], best: Incumbent, ranges: Any, limit: Cap | None = None
+        self, measure: Measure, caps: Sequence[Cap], best: Incumbent, ranges: Ranges, limit: Cap | None = None
     ) -> None:
         """Split the range of the one number behind `limit`, or with no limit behind `measure`."""
         problem = self.problem
@@ -176,6 +177,8 @@ class Reduction:
         return lambda value: self._aim * self.problem.scale(measure, value)
 
 
-def _ranges(problem: Problem, measure: Measure) -> Any:
-    """The ranges of the one number behind a measure. Both classes answer the same calls of `_branch`."""
-    return (Thresholds if isinstance(measure, CVaR) else Means)(problem, measure)
+def _ranges(problem: Problem, measure: Measure) -> Ranges:
+    if isinstance(measure, CVaR):
+        return Thresholds(problem, measure)
+    assert isinstance(measure, Spread)
+    return Means(problem, measure)

@@ -11,14 +11,16 @@ For a plan whose mean lies between c1 and c2:
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.checks import Array
 from ..._model.loss import LossDistribution
 from ..._model.measures import Expectation, Mean, TailProbability
+from ..._model.spread import Spread
 from .problem import Cap, Problem, Weighted
+from .ranges import Ranges
 
 
 class Interval(NamedTuple):
@@ -27,10 +29,10 @@ class Interval(NamedTuple):
     plan: Array | None = None  # the best of the relaxation around it, from which theta is taken
 
 
-class Means:
+class Means(Ranges[Interval]):
     """The intervals of the mean, for branch and bound."""
 
-    def __init__(self, problem: Problem, measure: Any) -> None:
+    def __init__(self, problem: Problem, measure: Spread) -> None:
         self._problem, self._measure = problem, measure
         self.whole = Interval(problem.losses.least, problem.losses.most)
 
@@ -45,7 +47,6 @@ class Means:
         return [interval._replace(high=middle), interval._replace(low=middle)]
 
     def relaxations(self, interval: Interval) -> list[tuple[Expectation, list[Cap]]]:
-        """The least of their minima is a bound for every plan whose mean lies in the interval."""
         problem, (low, high, plan) = self._problem, interval
         if self._measure.power == 2:
             return [(self._relaxed(low, high), [])]
@@ -54,16 +55,12 @@ class Means:
         return [(self._relaxed(low, high, end, theta), within) for end in (low, high)]
 
     def tight_at(self, loss: LossDistribution) -> Expectation:
-        """An expectation that equals the measure for this loss and, to the first order, for those near it."""
         mean = Mean()(loss)
         return self._relaxed(mean, mean, mean, TailProbability(mean)(loss))
 
     def error(self, interval: Interval) -> float:
-        """The most by which a relaxation can fall short of the measure."""
-        return (
-            self._measure.weight
-            * ((interval.high - interval.low) / self._measure.power) ** self._measure.power
-        )
+        width, power = interval.high - interval.low, self._measure.power
+        return self._measure.weight * (width / power) ** power
 
     def informed(self, interval: Interval, coverage: Array | None) -> Interval:
         return interval._replace(plan=coverage)

@@ -18,7 +18,9 @@ def tied_caps(problem: Problem, family: Family, best: Incumbent, tolerance: floa
     if isinstance(objective, Mean) or best.coverage is None or problem.clock.expired:
         return []
     flats = [objective.extremes(problem.losses)[0]]
-    if isinstance(objective, CVaR | VaR):
+    if isinstance(objective, VaR):
+        flats = [best.value]
+    elif isinstance(objective, CVaR):
         flats = [VaR(objective.epsilon)(problem.loss(best.coverage))]
     elif isinstance(objective, Expectation):
         covered, uncovered = objective.excess(problem.losses.outcomes, best.value)[0]

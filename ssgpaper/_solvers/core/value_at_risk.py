@@ -10,7 +10,7 @@ from ..._model.tolerances import FINE, ROUNDING, TYPICAL_PROBABILITY
 from .incumbent import Incumbent
 from .problem import Cap, Problem
 
-_MANY = 100_000  # losses, from which secants beat bisection
+_MANY = 100_000  # outcomes, from which secants beat bisection
 MOST_SECANTS = 16  # steps, after which the search falls back on bisection
 
 
@@ -22,22 +22,25 @@ def chance_cap(cap: Cap) -> Cap:
 
 
 def many_losses(problem: Problem) -> bool:
-    """Whether the least tail is a nearly smooth function of the threshold."""
-    return len(problem.losses.values) > _MANY
+    """Whether the least tail is a nearly smooth function of the threshold. Losses in cents will do."""
+    return problem.losses.outcomes.size > _MANY and len(problem.losses.values) > math.sqrt(_MANY)
 
 
-def next_place(losses: Array, low: int, high: int, tried: list[tuple[float, float]]) -> int:
+def next_place(losses: Array, low: int, high: int, tried: list[tuple[float, float]], epsilon: float) -> int:
     """Where to look next, between `low` and `high`, for the threshold at which a tail is epsilon.
 
-    `tried` holds thresholds with their tails over epsilon. The logarithm of that is nearly straight, so the
-    secant finds the place. If it leaves the range or is slow, bisect.
+    `tried` holds thresholds with their tails. A tail's logarithm is nearly straight, so the secant finds
+    the place. If it leaves the range or is slow, bisect. The lower half of the losses are mostly those of
+    covered targets, and most attacks succeed: so the first secant assumes a tail of 1 in the middle.
     """
-    if 2 <= len(tried) <= MOST_SECANTS:
-        (before, old), (last, new) = tried[-2:]
-        if min(old, new) > 0 and max(old, new) < math.inf and (fall := math.log(old) - math.log(new)):
-            place = int(losses.searchsorted(last + math.log(new) * (last - before) / fall))
-            if low <= place <= high + 1:
-                return min(max(place, low + 1), high - 1)
+    if not tried:
+        return min(max((low + 3 * high) // 4, low + 1), high - 1)
+    *_, (before, old), (last, new) = (losses[len(losses) // 2], 1.0), *tried
+    if len(tried) <= MOST_SECANTS and min(old, new) > 0 and max(old, new) < math.inf:
+        fall = math.log(old) - math.log(new) or math.inf
+        place = int(losses.searchsorted(last + math.log(new / epsilon) * (last - before) / fall))
+        if low <= place <= high + 1:
+            return min(max(place, low + 1), high - 1)
     return math.ceil((low + high) / 2)
 
 
@@ -57,8 +60,10 @@ def least_var(problem: Problem, solve: Callable[..., Incumbent], best: Incumbent
             high = min(high, int(losses.searchsorted(best.value)))
         if high <= low + 1:
             break
-        tried = [(step.low, step.value / problem.objective.epsilon) for step in steps if smooth]
-        index = 0 if as_printed and low < 0 else next_place(losses, low, high, tried)
+        index = 0 if as_printed and low < 0 else math.ceil((low + high) / 2)
+        if smooth:
+            tried = [(step.low, step.value) for step in steps]
+            index = next_place(losses, low, high, tried, problem.objective.epsilon)
         candidate = float(losses[index])
         cap = chance_cap(Cap(problem.objective, candidate, candidate, candidate))
 

@@ -12,8 +12,8 @@ from ..._model.checks import Array
 from ..._model.tolerances import FINE, NEGLIGIBLE, RULE_SLACK
 from ..clock import GRACE, Clock
 
-OPTIMAL = highspy.HighsModelStatus.kOptimal
-INFEASIBLE = highspy.HighsModelStatus.kInfeasible
+Outcome = highspy.HighsModelStatus
+OPTIMAL, INFEASIBLE = Outcome.kOptimal, Outcome.kInfeasible
 REACH = 1e3  # a larger coefficient is scaled down, with its column
 
 _NONE = np.zeros(0, np.int32)
@@ -42,7 +42,7 @@ def linear_program(cost: Array, matrix: Any, rows: Any, columns: Any, **options:
     return solver
 
 
-def run(solver: highspy.Highs, clock: Clock | None = None, integers: Any = ()) -> highspy.HighsModelStatus:
+def run(solver: highspy.Highs, clock: Clock | None = None, integers: Any = ()) -> Outcome:
     """Solve, with whole numbers in the columns `integers`.
 
     Anything long gets a thread of its own. The caller then hears Ctrl-C and can leave when time is up, and
@@ -69,6 +69,15 @@ def run(solver: highspy.Highs, clock: Clock | None = None, integers: Any = ()) -
             worker.join(GRACE)
     solver.setOptionValue("threads", 0)
     return solver.getModelStatus()
+
+
+def rerun(solver: highspy.Highs, clock: Clock, *answers: Outcome) -> Outcome:
+    """Solve from the last basis. If that gives none of the `answers`, the basis is stale: solve afresh."""
+    clock.check()
+    if (status := run(solver, clock)) in answers:
+        return status
+    solver.clearSolver()
+    return run(solver, clock)
 
 
 class Vertex(NamedTuple):

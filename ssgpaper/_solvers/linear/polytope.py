@@ -8,7 +8,7 @@ from ..._model.errors import Infeasible, SolverFailed
 from ..._model.game import Game, rows_of, schedules_of
 from ..._model.rules import Schedules
 from ..._model.tolerances import NEGLIGIBLE, RULE_SLACK, RULE_TOLERANCE
-from .highs import INFEASIBLE, OPTIMAL, linear_program, run
+from .highs import INFEASIBLE, OPTIMAL, Program, linear_program, run
 
 _ZOOM = 16  # moves are magnified, or HiGHS's tolerance on each of many schedules adds up
 
@@ -43,6 +43,11 @@ class Polytope:
         # Targets whose coverage a rule may push upwards. They alone make the problem nonconvex.
         lifting = self.matrix.indices[self.matrix.data < 0]
         self.lifted = np.isin(np.arange(n), lifting) | bool(schedules)
+
+    def put_in(self, program: Program, point: np.ndarray) -> None:
+        """Add these rows to `program`, whose variables `point` stand for v."""
+        entries, rows = self.matrix.tocoo(), program.rows(len(self.upper), self.lower, self.upper)
+        program.put(rows[entries.row], point[entries.col], entries.data)
 
     def nearest(self, coverage: Array) -> Array:
         """The feasible v whose coverage is closest to `coverage`, in total absolute change."""

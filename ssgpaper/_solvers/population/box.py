@@ -114,13 +114,9 @@ class Box:
 
 def _least_mean(weights: Array, attack: Array) -> Array:
     """The least mean of `weights` when each probability has the range `attack`: a knapsack, by its dual."""
-    order, (rarest, commonest) = (
-        weights.argsort(axis=2),
-        np.broadcast_to(attack[:, None], (2, *weights.shape)),
-    )
-    filled = np.take_along_axis(commonest - rarest, order, axis=2).cumsum(axis=2) + rarest.sum(
-        axis=2, keepdims=True
-    )
+    rarest, commonest = np.broadcast_to(attack[:, None], (2, *weights.shape))
+    order, assured = weights.argsort(axis=2), rarest.sum(axis=2, keepdims=True)
+    filled = np.take_along_axis(commonest - rarest, order, axis=2).cumsum(axis=2) + assured
     last = (filled[..., :-1] < 1).sum(axis=2, keepdims=True)
     price = np.take_along_axis(weights, np.take_along_axis(order, last, axis=2), axis=2)
     terms = (weights - price) * np.where(weights < price, commonest, rarest)

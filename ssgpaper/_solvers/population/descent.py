@@ -16,7 +16,7 @@ from ..._model.tolerances import FINE, LOG_HUGE, ROUNDING, RULE_SLACK, RULE_TOLE
 from ..core.incumbent import Incumbent
 from ..linear.highs import REACH, Program
 from ..linear.polytope import Polytope
-from .ratios import Caps, Types, hold_rules, weight_at
+from .ratios import Caps, Types, weight_at
 
 _KNOTS = np.array([0, 1 / 16, 1 / 4, 1, np.inf])[:, None]  # as shares of a target's move limit
 _WAYS = np.array([1, -1])[:, None, None]  # more coverage, or less
@@ -75,7 +75,7 @@ class Descent:
         point, links = program.variables(polytope.width, 0, 1), program.rows(n, coverage, coverage)
         program.put(links, point[:n], 1.0)
         program.put(*map(np.ravel, np.broadcast_arrays(links, moves, -_WAYS)))
-        hold_rules(program, polytope, point)
+        polytope.put_in(program, point)
         self._hold_targets(program, point, struck, apart)
 
         now, slopes = self._lines(coverage, struck, value, knots[:, :-1])
@@ -113,12 +113,8 @@ class Descent:
 
     def _hold_targets(self, program: Program, point: Indices, struck: Indices, apart: bool) -> None:
         """No target is worth more to a rational type than its own. With `apart`, none is worth as much."""
-        for place, target in enumerate(struck):
-            reward, slope, leeway = (
-                self.types.reward[place],
-                self.types.slope[place],
-                self.types.leeway[place],
-            )
+        lines = zip(struck, self.types.reward, self.types.slope, self.types.leeway, strict=True)
+        for target, reward, slope, leeway in lines:
             others = np.delete(np.arange(len(reward)), target)
             unit = np.maximum(np.maximum(slope, slope[target]) / REACH, np.median(slope) or 1)[others]
             lead = (reward + 2 * apart * (leeway + leeway[target]))[others] - reward[target]

@@ -21,8 +21,6 @@ from ..._model.population import Population
 from ..._model.responders import Rational, leeway
 from ..._model.tolerances import LIMIT_SLACK, LOG_HUGE
 from ..core.problem import Cap, Problem
-from ..linear.highs import Program
-from ..linear.polytope import Polytope
 
 
 class Types:
@@ -74,13 +72,6 @@ class Types:
 def weight_at(weights: Array, coverage: Array) -> Array:
     """The mean weight of an attack. The third axis from the end of `weights` is covered or open."""
     return weights[..., 0, :, :] * coverage + weights[..., 1, :, :] * (1 - coverage)
-
-
-def hold_rules(program: Program, polytope: Polytope, point: Indices) -> None:
-    """The budget and the rules, on variables for the coverage and for any schedules."""
-    rules = polytope.matrix.tocoo()
-    rows = program.rows(rules.shape[0], polytope.lower, polytope.upper)
-    program.put(rows[rules.row], point[rules.col], rules.data)
 
 
 class Caps:

@@ -15,11 +15,11 @@ from scipy import sparse
 from ..._model.checks import Array
 from ..._model.curves import Indices
 from ..._model.tolerances import FINE, LOG_HUGE, NEGLIGIBLE
-from ..linear.highs import OPTIMAL, REACH, Program, linear_program, run
+from ..linear.highs import OPTIMAL, REACH, Program, linear_program, rerun
 from ..linear.polytope import Polytope
 from .box import Box
 from .pricing import TypeTerms, grid
-from .ratios import Types, hold_rules, weight_at
+from .ratios import Types, weight_at
 
 _BLOCKS = 60  # of targets that mix their trials together, where no rule or rational type tells them apart
 _ROUNDS = 30  # of pricing; the bound is valid after any of them
@@ -91,16 +91,13 @@ class Relaxation(Program):
         if len(spent) < polytope.targets:
             self.put(self.rows(1, -np.inf, polytope.upper[0]), spent, 1.0)
         else:
-            hold_rules(self, polytope, np.append(spent, self.variables(polytope.width - len(spent), 0, 1)))
+            polytope.put_in(self, np.append(spent, self.variables(polytope.width - len(spent), 0, 1)))
 
     def _nearly_rational(self, place: int, coverage: Indices) -> None:
         """A quantal type's mean log-odds is ln D less the entropy of its attack, which is at most ln n."""
         types, box, entropy = self._types, self.box, math.log(len(coverage))
-        log_beta, gamma, leeway = (
-            types.log_beta[place],
-            types.gamma[place],
-            np.full(len(coverage), entropy / 2),
-        )
+        log_beta, gamma = types.log_beta[place], types.gamma[place]
+        leeway = np.full(len(coverage), entropy / 2)
         chosen = self._strike(types.quantal[place], box.coverage, log_beta, gamma, leeway, coverage)
         low, high = box.log_total[:, place] - [entropy, 0]
         heights = (log_beta - gamma * box.coverage - low) / (high - low)
@@ -182,11 +179,8 @@ class Relaxation(Program):
         solver.changeColCost(variable, sign)
         end = (sign * self._variables[:2, variable]).max()
         for _ in range(_ROUNDS):
-            clock.check()
-            if run(solver, clock) != OPTIMAL:
-                solver.clearSolver()  # a stale basis is the usual cause
-                if run(solver, clock) != OPTIMAL:
-                    break
+            if rerun(solver, clock, OPTIMAL) != OPTIMAL:
+                break
             self.work += 1 + solver.getNumNz() / 20_000 + self._own.size / 2_000
             solution, value = solver.getSolution(), solver.getObjectiveValue()
             prices, allowed = np.array(solution.row_dual), max(error, share * abs(value))

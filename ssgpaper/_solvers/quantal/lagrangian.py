@@ -48,7 +48,7 @@ class Lagrangian:
             bound = max(bound, excess + float(times_exp(min(total, 0), -log_least_total)))
             if total >= 0:
                 break
-            mean = self._odds.mean(self._weights, trials)
+            mean = self._odds.means(trials, self._weights)[0]
             step = excess - mean.weight - float(times_exp(paid, -mean.log_total))
             # Trials with vanishing odds would send Newton's step out of sight.
             excess -= max(min(1.02 * step, -100 * total), 0) + 10 * nudge + ROUNDING

@@ -102,23 +102,30 @@ class Odds:
     def __getitem__(self, targets: Any) -> "Odds":
         return Odds(self.log_beta[targets], self.gamma[targets])
 
+    @cached_property
+    def beta(self) -> Array:
+        return np.exp(self.log_beta)
+
     def log_at(self, coverage: Any) -> Array:
         return self.log_beta - self.gamma * coverage
 
     def scaled(self, log_factor: Any) -> "Odds":
         return Odds(self.log_beta + log_factor, self.gamma)
 
-    def mean(self, weights: Weights, coverage: Array) -> Average:
+    def means(self, coverage: Array, *rows: Weights) -> list[Average]:
+        """The expected weight of each row. They share the exponentials, which are most of the work."""
         sums = []
         for block in blocks(len(self)):
             log_odds = self[block].log_at(coverage[block])
             log_odds -= (top := log_odds.max())  # first, as a large logarithm would round any other term away
-            odds, (values, log_sizes) = np.exp(log_odds), weights[block].at(coverage[block])
-            terms = times_exp(values, log_odds + log_sizes) if np.ndim(log_sizes) else odds * values
-            sums.append((top, odds.sum(), terms.sum(), abs(terms).sum()))
+            sums.append([top, (odds := np.exp(log_odds)).sum()])
+            for values, log_sizes in (row[block].at(coverage[block]) for row in rows):
+                terms = times_exp(values, log_odds + log_sizes) if np.ndim(log_sizes) else odds * values
+                sums[-1] += terms.sum(), abs(terms).sum()
         tops, *columns = np.array(sums).T
-        total, signed, unsigned = (columns @ np.exp(tops - tops.max())).tolist()
-        return Average(signed / total, unsigned / total, float(tops.max()) + math.log(total))
+        totals = columns @ np.exp(tops - tops.max())
+        log_total, pairs = float(tops.max()) + math.log(totals[0]), (totals[1:] / totals[0]).reshape(-1, 2)
+        return [Average(weight, magnitude, log_total) for weight, magnitude in pairs.tolist()]
 
     def log_magnitude(self, weights: Weights, coverage: Array) -> float:
         """The logarithm of the expected size of the weight, whatever its sign."""
@@ -131,12 +138,12 @@ class Odds:
         It is at most the mixture's mean and, by Proposition 5.2, no worse than the mixture wherever d >= 0.
         `targets` is sorted, and each target's shares add up to 1.
         """
-        starts = np.searchsorted(targets, np.arange(len(self)))
+        starts = np.flatnonzero(np.diff(targets, prepend=-1))
         least, most = np.minimum.reduceat(trials, starts), np.maximum.reduceat(trials, starts)
         rise, shares = trials - least[targets], np.exp(log_shares)
-        mean = np.add.reduceat(shares * rise, starts)
+        mean = np.bincount(targets, shares * rise)
         exact = -np.logaddexp.reduceat(log_shares - self.gamma[targets] * rise, starts)
-        series = mean - self.gamma * (np.add.reduceat(shares * rise**2, starts) - mean**2) / 2
+        series = mean - self.gamma * (np.bincount(targets, shares * rise**2) - mean**2) / 2
         merged = np.where(self.gamma < _SERIES, series, exact / np.maximum(self.gamma, _SERIES))
         return np.clip(least + np.minimum(merged, mean), least, most)
 
@@ -157,7 +164,7 @@ class Ratio:
             return self.measure(
                 GameLoss(Losses(self.outcomes), coverage, log_shares(self.odds.log_at(coverage)))
             )
-        return float(self.measure.from_mean(self.odds.mean(self._xi, coverage).weight))
+        return float(self.measure.from_mean(self.odds.means(coverage, self._xi)[0].weight))
 
     def excess(self, level: float) -> Weights:
         """xi - r, where r stands for this level of the measure."""
@@ -165,8 +172,9 @@ class Ratio:
 
     def shifted(self, level: float, mean_excess: float) -> float:
         """The measure that has this mean excess over `level`; minus infinity if no loss lies so low."""
-        lowest = self.measure.excess(self.outcomes, level)[0].min() if mean_excess < 0 else -math.inf
-        return self.measure.shifted(level, mean_excess) if mean_excess > lowest else -math.inf
+        lowest = (self[block].excess(level).values.min() for block in blocks(len(self.odds)))
+        reached = mean_excess >= 0 or any(each < mean_excess for each in lowest)
+        return self.measure.shifted(level, mean_excess) if reached else -math.inf
 
     @cached_property
     def least(self) -> float:

@@ -42,10 +42,9 @@ def sharp_start(
 ) -> Start | None:
     """The least v that the rules and heavy caps allow, if any, after the least heavy objective."""
     n, steepest, program = len(odds), odds.gamma.max(), Program()  # logarithms are divided by `steepest`
-    free, rules = np.ones(polytope.width - n), polytope.matrix.tocoo()
+    free = np.ones(polytope.width - n)
     x = program.variables(polytope.width, np.append(region.least, 0 * free), np.append(region.most, free))
-    program.rows(len(polytope.upper), polytope.lower, polytope.upper)
-    program.put(rules.row, rules.col, rules.data)
+    polytope.put_in(program, x)
     objective, *caps = (log_burdens(row, region.most) for row in rows)
     capped = np.maximum(np.max([np.zeros(n), *caps], axis=0) - math.log(n) - 1, 0)
     v = program.variables(1, -np.inf, odds.log_at(region.least).max() / steepest, 1)

@@ -14,7 +14,7 @@ from ..._model.errors import SolverFailed
 from ..._model.tolerances import NEGLIGIBLE
 from ..clock import OutOfTime
 from ..core.problem import Problem
-from ..linear.highs import INFEASIBLE, OPTIMAL, REACH, linear_program, run
+from ..linear.highs import INFEASIBLE, OPTIMAL, REACH, linear_program, rerun
 from ..linear.polytope import Polytope
 from .on_budget import OnBudget
 from .spans import Spans
@@ -153,12 +153,9 @@ class UnderRules:
         columns = np.arange(count, dtype=np.int32)
         solver.changeColsCost(count, columns, cost)
         solver.changeColsBounds(count, columns, _UNITS * lower, _UNITS * upper)
-        for _ in range(2):
-            self._clock.check()
-            if (status := run(solver, self._clock)) == INFEASIBLE:
-                return None
-            if status == OPTIMAL:
-                return np.clip(np.array(solver.getSolution().col_value[:count]) / _UNITS, lower, upper)
-            solver.clearSolver()  # a stale basis is the usual cause
+        if (status := rerun(solver, self._clock, OPTIMAL, INFEASIBLE)) == INFEASIBLE:
+            return None
+        if status == OPTIMAL:
+            return np.clip(np.array(solver.getSolution().col_value[:count]) / _UNITS, lower, upper)
         self._clock.check()
         raise SolverFailed("HiGHS could not solve a linear program over the rules; try rescaling them.")
