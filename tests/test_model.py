@@ -56,6 +56,40 @@ def test_bad_parameters_are_named(kind, value, name):
         kind(value)
 
 
+SMALL, HUMAN = ssg.random_game(3, 1, seed=0), ssg.Quantal(0.5)
+SLIPS = {
+    "game must be a Game": lambda: ssg.solve("port.csv", HUMAN),
+    "attacker must be Quantal": lambda: ssg.solve(SMALL, 0.5),
+    "Only a measure.* can be the objective": lambda: ssg.solve(SMALL, HUMAN, "cvar"),
+    "Only a measure.* can be a limit": lambda: ssg.AtMost(ssg.Mean, 1),
+    "search must be one of": lambda: ssg.solve(SMALL, HUMAN, search="fast"),
+    "measures a LossDistribution, such as plan.loss": lambda: ssg.Mean()(ssg.solve(SMALL, HUMAN)),
+    "A Game has no 'guards'": lambda: SMALL.replace(guards=2),
+    "names must be a list": lambda: SMALL.replace(names="abc"),
+    "defender_reward must be a flat list": lambda: SMALL.replace(defender_reward=np.ones((3, 1))),
+    "lists .* twice": lambda: SMALL.replace(rules=[ssg.Group([0, 0])]),
+    "rules takes Group": lambda: SMALL.replace(rules=[ssg.AtMost(ssg.Mean(), 1)]),
+    r"write \['Dock'\] for a single one": lambda: ssg.Group("Dock"),
+    "a target's name or its position": lambda: ssg.Precedence(0.5, 1),
+    "at least one set of targets": lambda: ssg.Schedules([]),
+    "order must be 1 or 2": lambda: ssg.Dominates([0.5], 3),
+    "as_printed applies to order=2": lambda: ssg.Dominates([0.5], 1, as_printed=True),
+    "2 values but 1 probabilities": lambda: ssg.LossDistribution([1, 2], [1]),
+    "add up to 1, not to 100": lambda: ssg.LossDistribution([1, 2], [30, 70]),
+    "Distortion takes two functions": lambda: ssg.Distortion(2, 0.5),
+    "disutility is not finite at": lambda: ssg.solve(SMALL, HUMAN, ssg.Distortion(np.log, np.exp)),
+    "disutility fails on": lambda: ssg.solve(SMALL, HUMAN, ssg.Distortion(math.log, math.exp)),
+    "groups must be at most 0": lambda: ssg.random_game(3, 1, seed=0, groups=1),
+    "plan must be a Plan": lambda: ssg.roster([0.5, 0.5], 3, 0),
+}
+
+
+@pytest.mark.parametrize("words", SLIPS)
+def test_a_newcomers_slip_is_named(words):
+    with pytest.raises(ssg.InvalidInput, match=words):
+        SLIPS[words]()
+
+
 def test_a_game_cannot_change():
     rewards = np.array([2.0, 1.0])
     game = ssg.Game(**GOOD | {"defender_reward": rewards})

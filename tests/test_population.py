@@ -265,6 +265,27 @@ def spy(names):
     return ssg.Population([ssg.AttackerType(HUMAN, 1, GAME.replace(names=names), "Spy")])
 
 
+def test_too_many_ties_to_try_still_end_where_no_one_type_can_help(monkeypatch):
+    games = [ssg.random_game(4, 1, seed) for seed in range(3)]
+    games = [each.replace(attacker_reward=[5] * 4, attacker_penalty=[-5] * 4) for each in games]
+    types = ssg.Population([ssg.AttackerType(ssg.Rational(), 1 / 3, each) for each in games])
+    measure, coverage = ssg.Variance(), np.full(4, 0.25)
+
+    def variance(struck):
+        payoffs = [
+            (each.defender_reward[i], each.defender_penalty[i]) for each, i in zip(games, struck, strict=True)
+        ]
+        return np.cov(np.ravel(payoffs), aweights=[1, 3] * 3, ddof=0)
+
+    every = {struck: variance(struck) for struck in itertools.product(range(4), repeat=3)}
+    exact = measure(ssg.evaluate(games[0], types, coverage, objective=measure))
+    assert exact == pytest.approx(min(every.values()))
+    monkeypatch.setattr("ssgpaper._model.population._MOST_CHOICES", 1)
+    local = measure(ssg.evaluate(games[0], types, coverage, objective=measure))
+    (found,) = (struck for struck, value in every.items() if value == pytest.approx(local))
+    assert all(value >= every[found] for each, value in every.items() if np.not_equal(each, found).sum() == 1)
+
+
 def test_payoffs_are_matched_by_name():
     loss = ssg.evaluate(GAME.replace(names=list("abc")), spy(list("cab")), [0.1, 0.2, 0.7])
     assert loss.attack[[2, 0, 1]] == pytest.approx(ssg.evaluate(GAME, HUMAN, [0.7, 0.1, 0.2]).attack)
