@@ -294,6 +294,12 @@ assert dual_value(port, r - 1e-6, mu) > 0 > dual_value(port, r + 1e-6, mu)
 # Every plan that `solve` returns carries such a `bound`, and its `gap` is its value less that bound. Its
 # status is "optimal" only if the gap is within the tolerance.
 #
+# (closed-form-sample)=
+# The certificate does not ask where its level and price came from. So in a large game the package first
+# solves a sample of the targets, with their share of the guards. That gives nearly the right level and
+# price. Mostly, one pass over all the targets then finds the plan, and a second proves it. A poor sample
+# costs time and nothing else.
+#
 # (column-generation)=
 # ## One linear program for rules and limits
 #

@@ -647,6 +647,31 @@ page.figure(
 )
 
 # %% [markdown]
+# :::{dropdown} Three shortcuts for large games
+# In a game of many thousands of targets, the curves are nearly smooth, and the package makes use of that.
+#
+# **Secants.** The logarithm of the least tail is nearly straight in $t$. So the search for the VaR draws a
+# line through its last two guesses, in place of halving.
+#
+# **A pivot.** Take any $c$ from $t_1$ to $t_2$. The CVaR is $c$ plus the mean of $D - c$ over the tail. That
+# tail holds every loss above $t_2$, and none below $t_1$. Of the losses between, count just those below $c$,
+# whose terms are negative:
+#
+# $$
+# \begin{aligned}
+# \text{CVaR} \ge c &+ \tfrac{1}{\epsilon}\, \mathbb E\big[(D - c)\, \mathbf 1\{D > t_2\}\big] \\
+# &+ \tfrac{1}{\epsilon}\, \mathbb E\big[(D - c)\, \mathbf 1\{t_1 \le D < c\}\big] .
+# \end{aligned}
+# $$
+#
+# For $c = t_1$ this is the bound above. With $c$ in the middle it loses about half as much.
+#
+# **A ladder.** Halving wastes a solve on every run that is too wide. So the package first walks downhill on
+# $h$, and predicts the curve around the minimum that it finds. It then cuts the thresholds into runs that
+# should each just be ruled out: narrow near the minimum, and wide far from it. The prediction proves
+# nothing. Every run is still bounded, and one that stays open is halved.
+# :::
+#
 # The same ideas turn both measures into limits, which the paper leaves open. A VaR of $c$ or less is just
 # $\mathbb P[D > c] \le \epsilon$. A CVaR of $c$ or less means $\mathbb E[(D - t)_+] \le \epsilon (c - t)$ for
 # *some* $t$, and branch and bound searches for it. Write `AtMost(VaR(epsilon), c)` or
