@@ -32,7 +32,6 @@ class Problem:
     rules: bool = False  # the set X1
     dominance: bool = False  # first order, over even coverage
     options: dict[str, Any] = field(default_factory=dict)
-    budget: float = 1  # seconds, for which a solve is repeated
 
     def game(self, targets: int | None = None) -> ssg.Game:
         n = targets or self.targets
@@ -58,7 +57,7 @@ def _run(problem: Problem, route: str) -> Figures:
         if route in PEERS:
             return _run_peer(problem, route, game, small) | {"span": game.span}
         problem.solve(small, route)
-        plan, times = timed(lambda: problem.solve(_fresh(game), route), problem.budget)
+        plan, times = timed(lambda: problem.solve(_fresh(game), route))
     except ssg.SolverFailed:
         return {"status": "failed"}
     answer = {name: getattr(plan, name) for name in ("status", "value", "bound", "subproblems")}
@@ -123,11 +122,19 @@ def scaling(largest: int) -> Iterator[Figures]:
 def million(largest: int) -> Iterator[Figures]:
     """The mean, VaR and CVaR of three games of a million targets, beside one evaluation of the mean."""
     for seed, attacker in GAMES:
-        # More repeats than usual, since a ratio of two times has the noise of both.
-        problem = Problem(min(largest, 1_000_000), attacker, seed=seed, budget=12)
-        yield _yardstick(problem, "million_evaluation")
-        for name, objective in (("mean", ssg.Mean()), ("var", ssg.VaR(0.05)), ("cvar", ssg.CVaR(0.05))):
-            yield replace(problem, objective=objective).row(f"million_{name}")
+        problem = Problem(min(largest, 1_000_000), attacker, seed=seed)
+        # The figures are ratios, and a machine's speed drifts. So the cases take turns.
+        rounds = [list(_one_round(problem)) for _ in range(7 if largest >= 1_000_000 else 1)]
+        for rows in zip(*rounds, strict=True):
+            median = sorted(rows, key=lambda row: row["seconds"])[len(rows) // 2]
+            most = max(row["megabytes"] for row in rows)
+            yield median | {"repeats": sum(row["repeats"] for row in rows), "megabytes": most}
+
+
+def _one_round(problem: Problem) -> Iterator[Figures]:
+    yield _yardstick(problem, "million_evaluation")
+    for name, objective in (("mean", ssg.Mean()), ("var", ssg.VaR(0.05)), ("cvar", ssg.CVaR(0.05))):
+        yield replace(problem, objective=objective).row(f"million_{name}")
 
 
 def _yardstick(problem: Problem, case: str) -> Figures:

@@ -152,9 +152,9 @@ page.table(
 # %% [markdown]
 # ## Measures of risk
 #
-# VaR, CVaR and the variance are {doc}`searches <var_cvar>` over many such solves. In a large game the solver
-# first tries each step on a sample of the targets. It then needs only a pass or two over all of them, and
-# those passes carry the proof, so a poor sample costs time and nothing else.
+# VaR, CVaR and the variance are {doc}`searches <var_cvar>` over many such solves. In a large game, a
+# {ref}`sample <closed-form-sample>` starts each solve, and most steps of a search then cost one pass over the
+# targets.
 
 
 # %% tags=["remove-input"]
@@ -189,6 +189,10 @@ if "million" in parts:
         f"{len(by_seed('million_mean'))} games of {parts['million']['targets'].max():,} targets, at "
         "rationalities of 0.76 and 0.25, with a tail of 5%. An *evaluation* computes the expected loss of "
         "one plan in NumPy. A *solve* minimises it. The VaR's time includes the choice among ties.",
+    )
+    page.say(
+        "These costs hold for games like the paper's. A sharper attacker, a thinner tail or many more guards "
+        "can make VaR and CVaR cost several times as many solves."
     )
 
 # %% [markdown]
@@ -284,8 +288,9 @@ if timed := [case for case in COMMANDS if not rows(case).empty]:
 # ## How it was measured
 #
 # Each solve runs on one thread, in a process of its own, after a small solve has loaded its libraries. A
-# quick solve is repeated for about a second, or twelve in the table of a million targets, and the median is
-# kept.
+# quick solve is repeated for about a second, and the median is kept. In the table of a million targets, the
+# cases take turns for seven rounds, and each keeps its median round. The machine's speed drifts from one run
+# to the next, so compare times within a part of the benchmark, and not between parts.
 
 # %% tags=["remove-input"]
 for described, same in machines.groupby(["date", "processor", "cores", "gigabytes", "system", "versions"]):
