@@ -1,6 +1,7 @@
 """The shortcuts of large games, taken in small ones and held against the ordinary search and brute force."""
 
 import itertools
+from decimal import Decimal, localcontext
 from types import SimpleNamespace
 
 import brute_quantal as brute
@@ -10,6 +11,7 @@ import stress
 
 import ssgpaper as ssg
 from ssgpaper._model.loss import tails_at
+from ssgpaper._model.tolerances import ROUNDING
 from ssgpaper._solvers import clock
 from ssgpaper._solvers.closed_form import demand, sampled
 from ssgpaper._solvers.core import value_at_risk
@@ -179,3 +181,25 @@ def test_the_var_of_very_many_losses_is_that_of_a_full_sort(epsilon, distinct, e
     rng = np.random.default_rng(0)
     loss = ssg.LossDistribution(rng.integers(0, distinct, 120_000), rng.dirichlet(np.full(120_000, evenness)))
     assert ssg.VaR(epsilon)(loss) == loss.values[loss.exceedance <= epsilon][0]
+
+
+@pytest.mark.parametrize("alpha", [1e-3, 0.02, 0.1, 0.5, 2, 1e4, 1e15])
+@pytest.mark.parametrize("origin", [0, -30, 30, 1e9])
+@pytest.mark.parametrize("gamma", [0.5, 800])
+def test_the_entropic_risk_keeps_its_digits_with_plain_powers_or_without(alpha, origin, gamma):
+    rng = np.random.default_rng(0)
+    outcomes = origin + rng.uniform(0, 10, (2, 30)) * [[-1], [1]]
+    coverage = rng.uniform(-0.3, 1.3, 30).clip(0, 1)
+    odds = ratio.Odds(rng.uniform(-5, 0, 30), np.full(30, float(gamma)))
+    risk = ratio.Ratio(ssg.Entropic(alpha), outcomes, odds)
+    with localcontext(prec=60):
+        exact = np.vectorize(Decimal)
+        x, chances = exact(coverage), np.exp(exact(odds.log_at(coverage)))
+        covered, uncovered = np.exp((exact(outcomes) - Decimal(origin)) / Decimal(alpha))
+        mean = chances @ (x * covered + (1 - x) * uncovered) / chances.sum()
+        expected = float(Decimal(origin) + Decimal(alpha) * mean.ln())
+    assert abs(risk(coverage) - expected) <= ROUNDING * abs(outcomes).max()
+    # The excess changes sign at the risk, in either of its forms.
+    step = 1e-11 * abs(expected)
+    above, below = odds.means(coverage, risk.excess(expected - step), risk.excess(expected + step))
+    assert above.weight > 0 > below.weight

@@ -53,7 +53,8 @@ def typical_size(values: Array) -> float:
     """The lower quartile of the nonzero sizes, with or without repeats, whichever is less."""
     sizes = np.abs(values[..., :: 1 + values.size // _SAMPLE])
     sizes = np.sort(sizes[sizes > 0])
-    return min(float(each[(len(each) - 1) // 4]) for each in (sizes, np.unique(sizes))) if len(sizes) else 0.0
+    distinct = sizes[sizes != np.append(sizes[1:], 0)]  # `unique` would not know that they are sorted
+    return min(float(each[(len(each) - 1) // 4]) for each in (sizes, distinct)) if len(sizes) else 0.0
 
 
 def scale_of(figure: Any, span: float, typical: float) -> Any:

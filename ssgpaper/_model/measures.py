@@ -14,7 +14,7 @@ from .errors import InvalidInput
 from .logarithms import log, log_expm1, log_sum
 from .loss import LossDistribution, possible_outcomes, quantile
 from .losses import Losses, scale_of
-from .tolerances import NEGLIGIBLE, ROUNDING, TYPICAL_PROBABILITY
+from .tolerances import LOG_MODEST, NEGLIGIBLE, ROUNDING, TYPICAL_PROBABILITY
 
 
 class Measure(ABC):
@@ -212,6 +212,8 @@ class Entropic(Expectation):
 
     def excess(self, losses: Array, level: float) -> tuple[Array, Array | float]:
         exponents = (losses - level) / self.alpha
+        if exponents.max(initial=0) <= LOG_MODEST:
+            return self.alpha * np.expm1(exponents), 0.0
         return -self.alpha * np.sign(exponents) * np.expm1(-abs(exponents)), np.maximum(exponents, 0)
 
     def shifted(self, level: float, mean_excess: float) -> float:

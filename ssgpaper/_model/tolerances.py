@@ -18,4 +18,5 @@ ROUNDING = 1e-14  # the relative error of a short calculation; every certificate
 
 # The range of floating point.
 TINY = 1e-300  # stands in for 0 under a division or a logarithm
+LOG_MODEST = 30.0  # up to this exponent a power is kept as a plain number, which is twice as fast
 LOG_HUGE = 300.0  # exponents stop here, so that a product of two powers is still finite

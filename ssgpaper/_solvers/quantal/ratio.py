@@ -41,7 +41,7 @@ def times_exp(values: Any, exponents: Any) -> Any:
 
 @dataclass(frozen=True)
 class Weights:
-    """Each target's b (row 0) and a (row 1), as `values` x exp(`log_sizes`), which is 0 but for Entropic."""
+    """Each target's b (row 0) and a (row 1), as `values` x exp(`log_sizes`), lest Entropic overflow."""
 
     values: Array
     log_sizes: Any = 0.0
@@ -160,11 +160,12 @@ class Ratio:
         return Ratio(self.measure, _columns(self.outcomes, targets), self.odds[targets])
 
     def __call__(self, coverage: Array) -> float:
-        if isinstance(self.measure, Entropic):  # its xi overflows
-            return self.measure(
-                GameLoss(Losses(self.outcomes), coverage, log_shares(self.odds.log_at(coverage)))
-            )
-        return float(self.measure.from_mean(self.odds.means(coverage, self._xi)[0].weight))
+        if not isinstance(self.measure, Entropic):
+            return float(self.measure.from_mean(self.odds.means(coverage, self._xi)[0].weight))
+        # Near -1 the mean has lost its digits. Then, as for an overflow, the measure's slow way is needed.
+        if self._powers and (mean := self.odds.means(coverage, self._powers)[0].weight) > -0.9:
+            return max(self.least, 0) + self.measure.alpha * math.log1p(mean)
+        return self.measure(GameLoss(Losses(self.outcomes), coverage, log_shares(self.odds.log_at(coverage))))
 
     def excess(self, level: float) -> Weights:
         """xi - r, where r stands for this level of the measure."""
@@ -183,3 +184,10 @@ class Ratio:
     @cached_property
     def _xi(self) -> Weights:
         return Weights(self.measure.xi(self.outcomes))
+
+    @cached_property
+    def _powers(self) -> Weights | None:
+        """Entropic's xi less 1, from the least loss if that is positive. None if it would overflow."""
+        assert isinstance(self.measure, Entropic)
+        exponents = (self.outcomes - max(self.least, 0)) / self.measure.alpha
+        return Weights(np.expm1(exponents)) if exponents.max() < 2 * LOG_HUGE else None
