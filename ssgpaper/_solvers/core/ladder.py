@@ -49,7 +49,7 @@ def descend(
             continue
         tails, excesses = (each / epsilon for each in tails_at(loss, t, unit, _GRID))
         g, density = _GRID + excesses, (tails[0] - tails[-1]) / (_GRID[-1] - _GRID[0])
-        kappa = max(2 * (np.interp(place, _GRID, g) - value) / place**2 for place, value in near)
+        kappa = max(2 * (np.interp(offset, _GRID, g) - value) / offset**2 for offset, value in near)
         bend = np.clip(density - kappa, density / 20, density)
         h = g - (density - bend) * _GRID**2 / 2
         place = min(int(losses.searchsorted(t + unit * _GRID[h.argmin()])), len(losses) - 1)
